@@ -117,11 +117,8 @@ impl<'a> Record<'a> {
     /// Each label and the value that it names. Empty without the option `labels`.
     #[inline]
     pub fn labels(&self) -> impl Iterator<Item = (Text<'a>, Value<'a>)> {
-        let entry = |index: u16| &self.table.entries[usize::from(index)];
-        self.table.labels.iter().filter_map(move |&(label, named)| {
-            let message = self.message().ok()?;
-            Some((entry(label).text(message), entry(named).value(message)))
-        })
+        let labels = self.table.labels.iter();
+        labels.filter_map(|&pair| Some(self.table.label(self.message().ok()?, pair)))
     }
 
     /// The text that is in no field, in the order of the line. Filebeat mode keeps none.

@@ -91,7 +91,7 @@ impl<'a, const N: usize> Kernel for Gather<'a, '_, N> {
             let key = field.key();
             let spelling = Probe::new(simd, &line[..key.end], key.end - key.start).spelling();
             let wanted = match spelling {
-                Some(spelling) => Some(usize::from(plan.by_key[usize::from(spelling.key.0)])),
+                Some(spelling) => Some(usize::from(plan.by_key[usize::from(spelling.known.key.0)])),
                 None if plan.has_other_keys => self.field_of_other_key(&line[key.clone()]),
                 None => None,
             };
@@ -156,5 +156,5 @@ const LABEL: &[u8] = b"Label";
 
 #[inline(always)]
 fn label_stem<'a>(key: &'a [u8], spelling: Option<&Spelling>) -> Option<&'a [u8]> {
-    spelling.map_or(key, |it| it.key.full_name().as_bytes()).strip_suffix(LABEL)
+    spelling.map_or(key, |it| it.known.key.full_name().as_bytes()).strip_suffix(LABEL)
 }

@@ -7,18 +7,19 @@ use crate::generated::dictionary::KEYS;
 use crate::split::Field;
 use crate::{Key, Mac, Message, Text, Timestamp, Value};
 
+/// The variants that `normalize` copies alike are neighbours, so that one comparison finds both.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Stored {
     /// Text that is a span of the line and no more.
     Plain(Span),
+    Ip(Span),
+    Integer(i64),
+    Time(Timestamp),
     /// Text with escapes or quotes, which the ledger has.
     Unusual,
-    Integer(i64),
     Float(f32),
     Double(f64),
-    Ip(Span),
     Mac(Mac),
-    Time(Timestamp),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -111,6 +112,13 @@ impl Entry {
     #[inline(always)]
     pub(crate) fn plain_text(&self) -> Option<Range<usize>> {
         if let Stored::Plain(span) = self.stored { Some(span.range()) } else { None }
+    }
+
+    /// The span of its value, if that is an IP address or, without `is_ip`, plain text.
+    #[inline(always)]
+    pub(crate) fn text_of_type(&self, is_ip: bool) -> Option<Range<usize>> {
+        let (Stored::Plain(span) | Stored::Ip(span)) = self.stored else { return None };
+        (matches!(self.stored, Stored::Ip(_)) == is_ip).then_some(span.range())
     }
 
     /// Its value as it was sent, whatever its type.

@@ -27,7 +27,7 @@ impl Pass<'_> {
             }
             let key = entry.key_span(message);
             let probe = Probe::new(simd, &message.text.as_bytes()[..key.end], key.len());
-            match probe.spelling().filter(|spelling| !spelling.key.definition().since_1_2) {
+            match probe.spelling().filter(|spelling| !spelling.known.key.definition().since_1_2) {
                 Some(spelling) => self.retype(index, spelling),
                 None if probe.has_dot() => self.table.mark_as_dotted(index),
                 None => {}
@@ -42,16 +42,16 @@ impl Pass<'_> {
         let typed = if spelling.is_full_name {
             // Filebeat does not know full names, but they land where its own do: they stay text,
             // feed ECS, and yield to the short key.
-            self.table.get(spelling.key).is_none().then_some(entry.stored)
+            self.table.get(spelling.known.key).is_none().then_some(entry.stored)
         } else if text.is_empty() {
             None
         } else {
-            self.convert(entry.field(), spelling.value_type, text.span())
+            self.convert(entry.field(), spelling.known.value_type, text.span())
         };
         match typed {
             Some(stored) => {
-                self.table.entries[index] = Entry::new(entry.field(), spelling.key, stored);
-                self.table.index_key(spelling, index);
+                self.table.entries[index] = Entry::new(entry.field(), spelling.known.key, stored);
+                self.table.index_key(spelling.known, index);
             }
             None => self.table.withdraw(index),
         }

@@ -9,8 +9,15 @@ use crate::{Mode, Text};
 /// Up to this many labels or pairs, comparing each with all others is quicker than hashing.
 const FEW: usize = 48;
 
+/// Known or not, a label's key ends in `label`. One test of that spares most keys all others.
+#[inline(always)]
+pub(crate) fn ends_as_label(text: &[u8]) -> bool {
+    text.last_chunk()
+        .is_some_and(|&it| (u32::from_le_bytes(it) | 0x2020_2020).to_le_bytes() == *b"abel")
+}
+
 impl Pass<'_> {
-    pub(super) fn collect_labels(&mut self) {
+    pub(crate) fn collect_labels(&mut self) {
         self.table.seen_labels.clear();
         // Only a key of the dictionary has several spellings, and so may have several labels. Each
         // would copy the value, which lets a line of megabytes become an event of gigabytes.
@@ -26,15 +33,11 @@ impl Pass<'_> {
         }
     }
 
-    /// Known or not, a label's key ends in `label`. One test of that spares most keys all others.
     #[inline(always)]
     fn next_possible_label(&self, from: u16) -> Option<u16> {
         let (message, rest) = (self.message, &self.table.entries[from.into()..]);
-        let found = rest.iter().position(|entry| {
-            let ending = message.text.as_bytes()[..entry.key_span(message).end].last_chunk();
-            ending
-                .is_some_and(|&it| (u32::from_le_bytes(it) | 0x2020_2020).to_le_bytes() == *b"abel")
-        })?;
+        let line = message.text.as_bytes();
+        let found = rest.iter().position(|it| ends_as_label(&line[..it.key_span(message).end]))?;
         Some(from + found as u16)
     }
 

@@ -5,6 +5,7 @@ pub(crate) mod dtz;
 pub(crate) mod entry;
 mod envelope;
 mod filebeat;
+mod keys;
 mod labels;
 mod leef;
 mod nesting;
@@ -17,11 +18,12 @@ use cef_simd::{Kernel, Simd};
 
 pub(crate) use self::dtz::time_zone;
 pub(crate) use self::entry::Entry;
-use self::pass::Pass;
-pub(crate) use self::pass::Settings;
+pub(crate) use self::keys::{Lookup, Prober};
+pub(crate) use self::labels::ends_as_label;
+pub(crate) use self::pass::{Pass, Settings};
 pub(crate) use self::table::Table;
 pub(crate) use self::wrapping::unwrapped;
-use crate::normalize::Normalizer;
+use crate::normalize::{Normalize, Normalizer};
 use crate::value::TimeReader;
 use crate::{Fault, Input, Key, Mode, Options, Parser, Record, ecs};
 
@@ -54,7 +56,7 @@ impl Decoder {
             },
             times: TimeReader::new(mode, options.timezone.clone(), date_order, now),
             table: Table::default(),
-            normalizer: normalizes.then(|| Box::new(Normalizer::new(&options.profiles, original))),
+            normalizer: normalizes.then(|| Box::new(Normalizer::new(&options.profiles))),
             unclaimed: Vec::new(),
         }
     }
@@ -69,11 +71,11 @@ impl Decoder {
     fn decode_input<'a>(&'a mut self, input: Input<'a>) -> Record<'a> {
         let Self { parser, settings, times, table, normalizer, .. } = self;
         let (line, notes, message) = parser.split(input, |header| {
-            normalizer.as_mut().is_some_and(|normalizer| normalizer.choose_profiles(header))
+            normalizer.as_ref().is_some_and(|normalizer| normalizer.sender_quotes(header))
         });
         table.reset(notes);
         if let Ok(message) = &message {
-            settings.backend.run(&mut Pass {
+            let pass = &mut Pass {
                 message,
                 settings: *settings,
                 times,
@@ -81,9 +83,10 @@ impl Decoder {
                 dtz: None,
                 has_noted_dtz: false,
                 needs_index: false,
-            });
-            if let Some(normalizer) = normalizer {
-                normalizer.normalize(line, message, table, times);
+            };
+            match normalizer {
+                Some(normalizer) => settings.backend.run(Normalize { normalizer, line, pass }),
+                None => settings.backend.run(pass),
             }
         }
         let normalizer = normalizer.as_deref().filter(|_| settings.ecs && message.is_ok());
@@ -97,21 +100,35 @@ impl Kernel for &mut Pass<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         match self.message.mode {
-            Mode::Salvage => {
-                if self.message.is_leef() {
-                    self.place_attributes();
-                } else {
-                    self.place_pairs(simd);
-                }
-                self.read_envelope_and_time();
-            }
+            Mode::Salvage => self.place_in_salvage_mode(Prober::new(simd)),
             Mode::Filebeat => self.place_pairs_as_filebeat(simd),
         }
-        if !self.table.dotted.is_empty() {
-            self.nest_dotted_keys();
-        }
+        self.finish();
         if self.settings.labels {
             self.collect_labels();
+        }
+    }
+}
+
+impl Pass<'_> {
+    #[inline(always)]
+    pub(crate) fn place_in_salvage_mode(&mut self, lookup: impl Lookup) {
+        if !lookup.may_have_dtz() {
+            self.dtz = Some(None);
+        }
+        if self.message.is_leef() {
+            self.place_attributes();
+        } else {
+            self.place_pairs(lookup);
+        }
+        self.read_envelope_and_time();
+    }
+
+    /// All that follows the placing of the pairs, except the labels.
+    #[inline(always)]
+    pub(crate) fn finish(&mut self) {
+        if !self.table.dotted.is_empty() {
+            self.nest_dotted_keys();
         }
         if self.settings.ecs {
             self.check_direction();

@@ -17,11 +17,11 @@ pub(crate) struct Settings {
 }
 
 /// The work on one message.
-pub(super) struct Pass<'a> {
-    pub(super) message: &'a Message<'a>,
-    pub(super) settings: Settings,
-    pub(super) times: &'a mut TimeReader,
-    pub(super) table: &'a mut Table,
+pub(crate) struct Pass<'a> {
+    pub(crate) message: &'a Message<'a>,
+    pub(crate) settings: Settings,
+    pub(crate) times: &'a mut TimeReader,
+    pub(crate) table: &'a mut Table,
     /// The pair `dtz`, once a time has asked for it.
     pub(super) dtz: Option<Option<Dtz<'a>>>,
     pub(super) has_noted_dtz: bool,

@@ -3,42 +3,25 @@
 //! The loop over the pairs assumes that keys outside the dictionary are distinct and have no dots,
 //! and only watches for signs that they may not be. A second pass then settles it.
 
-use cef_simd::Simd;
-
 use super::entry::{Entry, Stored};
+use super::keys::Lookup;
 use super::pass::Pass;
 use super::wrapping::{is_bare, unwrapped};
 use crate::diagnostic::Note;
-use crate::dictionary::{Probe, Spelling};
+use crate::dictionary::Known;
 use crate::{Fault, Key, Repair, Type};
-
-/// A Bloom filter of the keys so far.
-#[derive(Default)]
-struct Seen([u64; 32]);
-
-impl Seen {
-    /// Tells whether the key may have been there.
-    #[inline(always)]
-    fn insert(&mut self, hash: u64) -> bool {
-        let bits = 1 << (hash >> 53 & 63) | 1 << (hash >> 47 & 63) | 1 << (hash >> 41 & 63);
-        let word = &mut self.0[(hash >> 59) as usize];
-        std::mem::replace(word, *word | bits) & bits == bits
-    }
-}
 
 impl Pass<'_> {
     #[inline(always)]
-    pub(super) fn place_pairs<S: Simd>(&mut self, simd: S) {
+    pub(super) fn place_pairs(&mut self, mut lookup: impl Lookup) {
         let (message, first) = (self.message, self.message.first_pair());
         let line = message.text.as_bytes();
-        let mut seen = Seen::default();
         for (field, index) in message.ledger.pairs(first).zip(first..) {
             let key = field.key();
             if line[key.start - 1] != b' ' && index != first {
                 self.note_separator(key.start - 1, index);
             }
-            let probe = Probe::new(simd, &line[..key.end], key.end - key.start);
-            match probe.spelling() {
+            match lookup.next(line, key) {
                 Some(known) if known.value_type == Type::String && field.is_plain() => {
                     let span = field.closed_span();
                     if span.start != span.end {
@@ -46,15 +29,10 @@ impl Pass<'_> {
                     }
                 }
                 Some(known) => self.place_typed_or_escaped(known, index),
-                None => {
-                    if seen.insert(probe.hash) | probe.has_dot() {
-                        std::hint::cold_path();
-                        self.needs_index = true;
-                    }
-                    self.table.entries.push(Entry::new(index, Key::NONE, Stored::text(field)));
-                }
+                None => self.table.entries.push(Entry::new(index, Key::NONE, Stored::text(field))),
             }
         }
+        self.needs_index = lookup.needs_index();
         if self.settings.ignore_empty_last_pair
             && let Some(last) = self.table.entries.last()
             && last.field() + 1 == message.ledger.len()
@@ -72,17 +50,17 @@ impl Pass<'_> {
 
     /// Out of line, so that the loop keeps its variables in registers.
     #[inline(never)]
-    fn place_typed_or_escaped(&mut self, spelling: &Spelling, index: usize) {
+    fn place_typed_or_escaped(&mut self, known: Known, index: usize) {
         let (line, field) = (self.message.text, self.message.ledger.field(index));
         let span = match field.closed_span() {
             span if field.is_plain() && is_bare(&line.as_bytes()[span.clone()]) => span,
-            _ if spelling.value_type == Type::String => field.value(line).span(),
+            _ if known.value_type == Type::String => field.value(line).span(),
             _ => unwrapped(field.value(line)).span(),
         };
         if !span.is_empty()
-            && let Some(stored) = self.convert(index, spelling.value_type, span)
+            && let Some(stored) = self.convert(index, known.value_type, span)
         {
-            self.table.put(spelling, index, stored);
+            self.table.put(known, index, stored);
         }
     }
 

@@ -7,9 +7,9 @@ use hashbrown::HashTable;
 
 use super::entry::{Entry, Standing, Stored};
 use crate::diagnostic::Note;
-use crate::dictionary::{Definition, Spelling};
+use crate::dictionary::{Definition, Known};
 use crate::envelope::Parts;
-use crate::{Key, Message, Timestamp};
+use crate::{Key, Message, Text, Timestamp, Value};
 
 /// Every index below is into `entries`, which are in the order of the line.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub(crate) struct Table {
     pub(super) seen_labels: HashTable<u16>,
     /// A bit for each ECS field that has a source among the entries.
     ecs_fields: [u64; 2],
-    pub(super) has_displaced: bool,
+    pub(crate) has_displaced: bool,
     pub(crate) notes: Vec<Note>,
     /// Stale unless `has_envelope`.
     pub(crate) envelope: Parts,
@@ -83,6 +83,17 @@ impl Table {
         self.get(key).filter(|entry| !entry.is_gone()).map(|_| self.by_key[usize::from(key.0)])
     }
 
+    /// The text and the value of one of the `labels`.
+    #[inline(always)]
+    pub(crate) fn label<'a>(
+        &self,
+        message: &Message<'a>,
+        (label, named): (u16, u16),
+    ) -> (Text<'a>, Value<'a>) {
+        let entry = |index: u16| &self.entries[usize::from(index)];
+        (entry(label).text(message), entry(named).value(message))
+    }
+
     #[inline]
     pub(crate) fn ecs_fields(&self) -> u128 {
         let [low, high] = self.ecs_fields.map(u128::from);
@@ -103,18 +114,17 @@ impl Table {
 
     /// Adds an entry with a key of the dictionary.
     #[inline(always)]
-    pub(super) fn put(&mut self, spelling: &Spelling, field: usize, stored: Stored) {
+    pub(super) fn put(&mut self, known: Known, field: usize, stored: Stored) {
         let index = self.entries.len();
-        self.entries.push(Entry::new(field, spelling.key, stored));
-        self.index_key(spelling, index);
+        self.entries.push(Entry::new(field, known.key, stored));
+        self.index_key(known, index);
     }
 
     /// Makes an entry the one of its key, which displaces any other.
     #[inline(always)]
-    pub(super) fn index_key(&mut self, spelling: &Spelling, index: usize) {
-        self.add_ecs_field(spelling.ecs_field);
-        let earlier =
-            std::mem::replace(&mut self.by_key[usize::from(spelling.key.0)], index as u16);
+    pub(super) fn index_key(&mut self, known: Known, index: usize) {
+        self.add_ecs_field(known.ecs_field);
+        let earlier = std::mem::replace(&mut self.by_key[usize::from(known.key.0)], index as u16);
         self.displace(earlier);
     }
 

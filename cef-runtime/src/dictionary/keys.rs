@@ -21,7 +21,7 @@ impl Key {
     }
 
     pub(crate) fn from_bytes(name: &[u8]) -> Option<Self> {
-        Probe::new(ByteWise, name, name.len()).spelling().map(|spelling| spelling.key)
+        Probe::new(ByteWise, name, name.len()).spelling().map(|spelling| spelling.known.key)
     }
 
     /// Every key.

@@ -3,7 +3,7 @@
 use cef_simd::key_hash::{self, SLOTS, WINDOW};
 use cef_simd::{ByteClass, Simd};
 
-use super::rows::{Key, Spelling};
+use super::rows::{Key, Known, Spelling};
 use crate::generated::dictionary::{KEYS, MULTIPLIER, SPELLINGS};
 
 /// Unused slots name the first spelling, which the comparison then refuses.
@@ -30,7 +30,7 @@ impl Spelling {
         let (value_type, ecs_field) =
             (KEYS[key.0 as usize].value_type, KEYS[key.0 as usize].ecs_field);
         let window = key_hash::window(text.as_bytes());
-        Self { window, text, key, value_type, ecs_field, is_full_name: true }
+        Self { window, text, known: Known { key, ecs_field, value_type }, is_full_name: true }
     }
 
     /// The lookup for compile time.
@@ -42,7 +42,7 @@ impl Spelling {
             is_it = spelling.text.as_bytes()[at] == name.as_bytes()[at];
             at += 1;
         }
-        if is_it { Some(spelling.key) } else { None }
+        if is_it { Some(spelling.known.key) } else { None }
     }
 
     #[inline(never)]

@@ -6,5 +6,5 @@ mod lookup;
 mod rows;
 
 pub(crate) use self::lookup::Probe;
-pub(crate) use self::rows::{Definition, Spelling};
+pub(crate) use self::rows::{Definition, Known, Spelling};
 pub use self::rows::{Key, LeefKey, LeefType, Type};

@@ -74,16 +74,22 @@ impl Definition {
     }
 }
 
-/// One way to write a key. It repeats what decoding needs of the key's definition.
+/// One way to write a key.
 #[repr(C, align(64))]
 pub(crate) struct Spelling {
     /// The end of `text`. With it, a spelling is one cache line.
     pub(super) window: [u8; WINDOW],
     pub(super) text: &'static str,
-    pub(crate) key: Key,
-    pub(crate) value_type: Type,
-    pub(crate) ecs_field: u8,
+    pub(crate) known: Known,
     pub(crate) is_full_name: bool,
+}
+
+/// What decoding needs of a key's definition.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Known {
+    pub(crate) key: Key,
+    pub(crate) ecs_field: u8,
+    pub(crate) value_type: Type,
 }
 
 /// A predefined key of LEEF.

@@ -4,12 +4,13 @@
 use super::field::{Field, field};
 use super::sources::bare_span;
 use super::span::Span;
-use super::values::{Draft, Item};
+use super::values::Draft;
 use super::words;
 use crate::diagnostic::Note;
 use crate::value::check_ip;
 use crate::{Fault, Key, Message};
 
+#[inline(never)]
 pub(super) fn excuse_invalid_values(
     message: &Message<'_>,
     notes: &mut [Note],
@@ -50,7 +51,7 @@ fn addresses(draft: &mut Draft<'_>, list: Span) -> bool {
         let end =
             draft.bytes(list)[start..].iter().position(is_separator).map_or(len, |at| start + at);
         if start < end {
-            draft.add(field!("observer.ip"), Item::Ip(list.part(start..end)));
+            draft.add(field!("observer.ip"), list.part(start..end));
         }
         start = end + 1;
     }

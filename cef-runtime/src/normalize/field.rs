@@ -10,7 +10,7 @@ pub(super) const LIMIT: usize = COUNT.next_power_of_two();
 const WORDS: usize = LIMIT / 64;
 
 /// A position in the schema, which is sorted by path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Field(pub(crate) u16);
 
 /// The field with this path. An unknown one does not compile.
@@ -37,6 +37,8 @@ macro_rules! fields_where {
     }};
 }
 pub(super) use fields_where;
+
+pub(super) const LISTS: FieldSet = fields_where!(|spec| spec.is_list);
 
 impl Field {
     pub(crate) const fn named(path: &str) -> Self {
@@ -79,6 +81,21 @@ impl FieldSet {
     }
 
     #[inline(always)]
+    pub(super) fn insert_if(&mut self, field: Field, condition: bool) {
+        self.0[field.index() / 64] |= u64::from(condition) << (field.0 % 64);
+    }
+
+    #[inline(always)]
+    pub(super) fn remove(&mut self, field: Field) {
+        self.0[field.index() / 64] &= !(1 << (field.0 % 64));
+    }
+
+    #[inline(always)]
+    pub(super) fn words(&self) -> [u64; WORDS] {
+        self.0
+    }
+
+    #[inline(always)]
     pub(super) const fn contains(&self, field: Field) -> bool {
         self.0[field.index() / 64] >> (field.0 % 64) & 1 == 1
     }
@@ -86,11 +103,6 @@ impl FieldSet {
     #[inline(always)]
     pub(super) fn intersection(&self, other: &Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
-    }
-
-    #[inline(always)]
-    pub(super) fn difference(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 
     #[inline(always)]

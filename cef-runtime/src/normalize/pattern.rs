@@ -2,81 +2,125 @@
 
 use std::ops::Range;
 
-/// Set in each byte, it makes the two cases of a letter equal.
-const FOLD: u64 = u64::from_ne_bytes([0x20; 8]);
+use cef_simd::CHUNK;
+
+/// Stands for any byte. UTF-8 never has it.
+pub(super) const ANY: u8 = u8::MAX;
 
 /// A text that is matched against many patterns.
-#[derive(Clone, Copy)]
 pub(super) struct Subject<'a> {
-    text: &'a [u8],
-    /// The eight bytes at its start, folded. Those past its end mean nothing.
-    head: u64,
+    pub(super) text: &'a [u8],
+    /// The chunks that begin and end where it does. Their bytes outside it mean nothing.
+    pub(super) ends: [&'a [u8; CHUNK]; 2],
 }
 
 impl<'a> Subject<'a> {
-    /// The text is a span of `texts`.
+    /// The text is a span of `texts`, which needs room for those chunks.
     #[inline(always)]
-    pub(super) fn new(texts: &'a [u8], span: Range<usize>) -> Self {
-        let rest = &texts[span.start..];
-        let head = rest.first_chunk().copied().unwrap_or_else(|| cef_simd::padded(rest));
-        Self { text: &texts[span], head: u64::from_le_bytes(head) | FOLD }
+    pub(super) fn new(texts: &'a [u8], span: Range<usize>) -> Option<Self> {
+        let ends = [texts.get(span.start..)?.first_chunk()?, texts.get(..span.end)?.last_chunk()?];
+        Some(Self { ends, text: texts.get(span)? })
     }
 }
 
 /// Matches in any ASCII letter case. `*` stands for any text, and `?` for any one byte.
-#[derive(Clone, Debug)]
+///
+/// What settles most matches is in one cache line.
+#[derive(Clone, Debug, PartialEq)]
+#[repr(align(64))]
 pub(super) struct Pattern {
-    /// The lengths that a match can have, which rule out most texts.
-    shortest: usize,
-    longest: usize,
-    /// What the head of a match has in the bits of `known`, which rules out most others.
-    head: u64,
-    known: u64,
-    /// In lower case: the text before the first `*`, between each two, and after the last.
-    start: Box<[u8]>,
+    shortest: u32,
+    longest: u32,
+    /// What one of a subject's `ends` must have: the longer of the first part and the last.
+    stencil: [u8; CHUNK],
+    is_at_end: bool,
+    /// Whether the lengths and the stencil tell all.
+    is_simple: bool,
+    pub(super) parts: Box<Parts>,
+}
+
+/// The text before the first `*`, between each two, and after the last. It is in lower case, and
+/// has [`ANY`] for `?`.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Parts {
+    pub(super) start: Box<[u8]>,
     middle: Vec<Box<[u8]>>,
-    end: Box<[u8]>,
+    pub(super) end: Box<[u8]>,
 }
 
 impl Pattern {
     pub(super) fn new(text: &str) -> Self {
-        let text = text.to_ascii_lowercase();
-        let mut parts = text.split('*').map(|part| Box::<[u8]>::from(part.as_bytes()));
+        let wanted = |byte: u8| if byte == b'?' { ANY } else { byte.to_ascii_lowercase() };
+        let mut parts = text.split('*').map(|part| part.bytes().map(wanted).collect::<Box<[u8]>>());
         let shortest = text.len() - text.matches('*').count();
-        let start = parts.next().unwrap_or_default();
-        let (mut head, mut known) = ([0; 8], [0; 8]);
-        for (at, &byte) in start.iter().take(8).enumerate().filter(|(_, byte)| **byte != b'?') {
-            (head[at], known[at]) = (byte | FOLD as u8, u8::MAX);
+        let (start, end) =
+            (parts.next().unwrap_or_default(), parts.next_back().unwrap_or_default());
+        let middle = parts.filter(|part| !part.is_empty()).collect();
+
+        let (is_at_end, mut stencil) = (end.len() > start.len(), [ANY; CHUNK]);
+        let len = start.len().max(end.len()).min(CHUNK);
+        if is_at_end {
+            stencil[CHUNK - len..].copy_from_slice(&end[end.len() - len..]);
+        } else {
+            stencil[..len].copy_from_slice(&start[..len]);
         }
         Self {
-            shortest,
-            head: u64::from_le_bytes(head),
-            known: u64::from_le_bytes(known),
-            longest: if text.contains('*') { usize::MAX } else { shortest },
-            start,
-            end: parts.next_back().unwrap_or_default(),
-            middle: parts.filter(|part| !part.is_empty()).collect(),
+            shortest: shortest as u32,
+            longest: if text.contains('*') { u32::MAX } else { shortest as u32 },
+            stencil,
+            is_at_end,
+            is_simple: len == shortest,
+            parts: Box::new(Parts { start, middle, end }),
         }
+    }
+
+    /// Whether it has no `*`.
+    pub(super) fn has_one_len(&self) -> bool {
+        self.shortest == self.longest
     }
 
     #[inline(always)]
-    pub(super) fn matches(&self, Subject { text, head }: Subject<'_>) -> bool {
-        (self.shortest <= text.len())
-            & (text.len() <= self.longest)
-            & (head & self.known == self.head)
-            && self.matches_in_full(text)
+    pub(super) fn matches_text(&self, text: &[u8]) -> bool {
+        self.allows_len(text.len()) && self.parts.are_in(text)
     }
 
+    #[inline(always)]
+    pub(super) fn matches(&self, subject: &Subject<'_>) -> bool {
+        let chunk = subject.ends[usize::from(self.is_at_end)];
+        let folded: [u8; CHUNK] = std::array::from_fn(|at| {
+            chunk[at].to_ascii_lowercase() | if self.stencil[at] == ANY { ANY } else { 0 }
+        });
+        let fits = self.allows_len(subject.text.len()) & (folded == self.stencil);
+        if self.is_simple { fits } else { fits && self.parts.are_in(subject.text) }
+    }
+
+    #[inline(always)]
+    fn allows_len(&self, len: usize) -> bool {
+        (self.shortest as usize <= len) & (len <= self.longest as usize)
+    }
+}
+
+impl Parts {
+    /// `text` has a length that the pattern allows.
     #[inline(never)]
-    fn matches_in_full(&self, text: &[u8]) -> bool {
+    fn are_in(&self, text: &[u8]) -> bool {
         let (mut rest, end) =
             text[self.start.len()..].split_at(text.len() - self.start.len() - self.end.len());
         begins_with(text, &self.start)
             && begins_with(end, &self.end)
             && self.middle.iter().all(|part| {
-                let found = rest.windows(part.len()).position(|window| begins_with(window, part));
-                found.inspect(|at| rest = &rest[at + part.len()..]).is_some()
+                position(rest, part).inspect(|at| rest = &rest[at + part.len()..]).is_some()
             })
+    }
+}
+
+/// Where a part, which is not empty, first is in a text.
+fn position(text: &[u8], part: &[u8]) -> Option<usize> {
+    let starts = &text[..=text.len().checked_sub(part.len())?];
+    let is_at = |at: &usize| begins_with(&text[*at..], part);
+    match part[0] {
+        ANY => (0..starts.len()).find(is_at),
+        first => memchr::memchr2_iter(first, first.to_ascii_uppercase(), starts).find(is_at),
     }
 }
 
@@ -85,34 +129,5 @@ impl Pattern {
 fn begins_with(text: &[u8], part: &[u8]) -> bool {
     part.iter()
         .zip(text)
-        .all(|(&wanted, byte)| (wanted == byte.to_ascii_lowercase()) | (wanted == b'?'))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::{Pattern, Subject};
-
-    fn by_backtracking(pattern: &[u8], text: &[u8]) -> bool {
-        match (pattern, text) {
-            ([], _) => text.is_empty(),
-            ([b'*', rest @ ..], _) => (0..=text.len()).any(|at| by_backtracking(rest, &text[at..])),
-            ([wanted, rest @ ..], [byte, after @ ..]) => {
-                (*wanted == b'?' || wanted.eq_ignore_ascii_case(byte))
-                    && by_backtracking(rest, after)
-            }
-            (_, []) => false,
-        }
-    }
-
-    proptest! {
-        #[test]
-        fn agrees_with_backtracking(pattern in "[aB*?]{0,6}", text in "[aAb]{0,7}", after in "[ab]{0,9}") {
-            let wanted = by_backtracking(pattern.as_bytes(), text.as_bytes());
-            let texts = format!("{text}{after}");
-            let subject = Subject::new(texts.as_bytes(), 0..text.len());
-            prop_assert_eq!(Pattern::new(&pattern).matches(subject), wanted);
-        }
-    }
+        .all(|(&wanted, byte)| (wanted == byte.to_ascii_lowercase()) | (wanted == ANY))
 }

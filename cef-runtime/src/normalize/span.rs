@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 /// Its start and its end are one word, so that a value is copied and passed in one piece.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Span(u64);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Span(pub(super) u64);
 
 impl Span {
     /// `range` ends within 4 GiB.
@@ -16,6 +16,17 @@ impl Span {
     #[inline(always)]
     pub(super) fn range(self) -> Range<usize> {
         self.0 as u32 as usize..(self.0 >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn is_empty(self) -> bool {
+        self.range().start == self.range().end
+    }
+
+    /// This span, counted from where an empty one is.
+    #[inline(always)]
+    pub(super) fn after(self, place: Self) -> Self {
+        Self(self.0 + place.0)
     }
 
     /// `range` counts from the start of this span.

@@ -29,48 +29,62 @@ fn look_up<T: Copy>(table: &[(u128, T)], word: &[u8]) -> Option<T> {
 
 /// Tells of most texts that they are [`bare`] and no placeholder, without a branch, and never wrongly.
 #[inline(always)]
-pub(super) fn is_ordinary(text: &[u8]) -> bool {
-    /// By a text's first byte, the length up to which it may be unusual.
-    static DOUBTFUL: [u32; 256] = {
-        let (mut lengths, mut byte) = ([0; 256], 0_u8);
+pub(super) fn is_ordinary(texts: &[u8], span: Range<usize>) -> bool {
+    ends(texts, &span)
+        .is_some_and(|(first, last)| !is_doubtful(first, span.end - span.start) && last > b' ')
+}
+
+/// True of every placeholder, and of every text that begins with white space or a quote.
+#[inline(always)]
+fn is_doubtful(first: u8, len: usize) -> bool {
+    /// By the first byte, a bit for each length modulo 64.
+    static DOUBTFUL: [u64; 256] = {
+        let (mut lengths, mut byte) = ([1; 256], 0_u8);
         while byte.is_ascii() {
-            lengths[byte as usize] = match byte.to_ascii_lowercase() {
-                ..b'(' => u32::MAX,
-                b'-' => "-".len() as u32,
-                b'n' => "none".len() as u32,
-                b'u' => "unknown".len() as u32,
+            lengths[byte as usize] |= match byte.to_ascii_lowercase() {
+                ..b'(' => u64::MAX,
+                b'-' => 1 << "-".len(),
+                b'n' => 1 << "n/a".len() | 1 << "none".len(),
+                b'u' => 1 << "unknown".len(),
                 _ => 0,
             };
             byte += 1;
         }
         lengths
     };
-    let (Some(&first), Some(&last)) = (text.first(), text.last()) else { return false };
-    (text.len() as u32 > DOUBTFUL[usize::from(first)]) & (last > b' ')
+    DOUBTFUL[usize::from(first)] >> (len % 64) & 1 == 1
 }
 
 /// Whether the text stands for no value.
 #[inline(always)]
 pub(super) fn is_placeholder(text: &[u8]) -> bool {
-    // One rarely taken branch, since a branch on the length alone could not be predicted.
-    let first = text.first().map_or(b'-', |byte| byte | 0x20);
-    (text.len() <= 7) & matches!(first, b'-' | b'n' | b'u') && is_listed_placeholder(text)
+    text.first().is_none_or(|&first| is_doubtful(first, text.len()) && is_listed_placeholder(text))
 }
 
 #[cold]
 fn is_listed_placeholder(text: &[u8]) -> bool {
-    text.is_empty()
-        || look_up(table![() => "-" | "n/a" | "none" | "null" | "unknown"], text).is_some()
+    let is = |word: &str| text.eq_ignore_ascii_case(word.as_bytes());
+    is("-") || is("n/a") || is("none") || is("null") || is("unknown")
 }
 
 /// The part of a text inside its white space and one pair of quotes.
 #[inline(always)]
 pub(super) fn bare(text: &[u8]) -> Range<usize> {
-    match (text.first(), text.last()) {
-        // Quotes and white space are below the parenthesis.
-        (Some(b'('..), Some(b'!'..)) => 0..text.len(),
-        _ => unwrap(text),
-    }
+    if is_bare(text, 0..text.len()) { 0..text.len() } else { unwrap(text) }
+}
+
+/// Tells of most texts that they have no white space or quotes to take off, and never wrongly.
+#[inline(always)]
+pub(super) fn is_bare(texts: &[u8], span: Range<usize>) -> bool {
+    // Quotes and white space are below the parenthesis.
+    ends(texts, &span)
+        .is_some_and(|(first, last)| (first >= b'(') & (last > b' ') & !span.is_empty())
+}
+
+/// The first and the last byte of a span, which mean nothing if it is empty.
+#[inline(always)]
+fn ends(texts: &[u8], span: &Range<usize>) -> Option<(u8, u8)> {
+    Some((*texts.get(span.start)?, *texts.get(span.end.wrapping_sub(1))?))
 }
 
 fn unwrap(text: &[u8]) -> Range<usize> {
@@ -135,15 +149,21 @@ pub(super) fn protocol(word: &[u8]) -> Option<(&'static str, &'static str)> {
 /// Whether the text could be the name of a host. A mistyped IP address could not.
 pub(super) fn is_host_name(text: &[u8]) -> bool {
     let name = text.strip_suffix(b".").unwrap_or(text);
-    let is_in_label = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_');
-    let mut labels = name.split(|byte| *byte == b'.');
-    name.len() <= 253
-        && labels.clone().all(|label| !label.is_empty() && label.iter().all(is_in_label))
-        && labels.next_back().is_some_and(|last| last.iter().any(u8::is_ascii_alphabetic))
+    // Of the label so far.
+    let (mut is_empty, mut has_letter) = (true, false);
+    for byte in name {
+        match byte {
+            b'a'..=b'z' | b'A'..=b'Z' => (is_empty, has_letter) = (false, true),
+            b'0'..=b'9' | b'-' | b'_' => is_empty = false,
+            b'.' if !is_empty => (is_empty, has_letter) = (true, false),
+            _ => return false,
+        }
+    }
+    has_letter && name.len() <= 253
 }
 
 pub(super) fn is_email_address(text: &[u8]) -> bool {
-    let Some(at) = text.iter().position(|byte| *byte == b'@') else { return false };
+    let Some(at) = memchr::memchr(b'@', text) else { return false };
     let (mailbox, domain) = (&text[..at], &text[at + 1..]);
     !mailbox.is_empty()
         && !mailbox.iter().any(|byte| matches!(byte, 0..=b' ' | b'<' | b',' | b';' | b'\\'))

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use super::normalized::walk_normalized;
 use super::{Name, Visitor};
+use crate::normalize::Normalized;
 use crate::{EcsField, Value};
 
-pub(super) trait Format: Visitor {
+pub(super) trait Format: Visitor + Sized {
     /// The format as [`Format::rarely`] lends it.
     type Aside<'a>: Format;
 
@@ -14,6 +16,12 @@ pub(super) trait Format: Visitor {
 
     /// Adds the text that `sentence` displays.
     fn sentence(&mut self, name: Name<'_>, sentence: &dyn fmt::Display);
+
+    /// Adds the ECS fields of the option `normalize`.
+    #[inline(always)]
+    fn normalized(&mut self, fields: Normalized<'_>) {
+        walk_normalized(self, fields);
+    }
 
     /// Ends `count` objects, at most three.
     fn close_objects(&mut self, count: usize);

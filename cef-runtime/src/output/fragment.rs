@@ -44,6 +44,12 @@ impl Fragment {
         openings
     }
 
+    /// Its JSON with the padding, and its length without.
+    #[inline(always)]
+    pub(crate) fn json(&self) -> (&[u8; CAPACITY], usize) {
+        (&self.json, self.len.into())
+    }
+
     const fn push(&mut self, bytes: &[u8]) {
         self.json
             .split_at_mut(self.len as usize)

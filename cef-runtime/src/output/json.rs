@@ -4,12 +4,14 @@
 //! nothing has to remember whether a member is the first.
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 
 use cef_simd::{Appender, CHUNK, Kernel, Room, Simd};
 
 use super::digits::eight_digits;
 use super::writer::{LineEnd, Writer, is_plain};
 use super::{Form, Format, Fragment, Name, Visitor};
+use crate::normalize::Normalized;
 use crate::{EcsField, Record, Value};
 
 impl Record<'_> {
@@ -213,6 +215,31 @@ impl<S: Simd> Format for Writer<'_, S> {
         // The writer never fails, and neither do the sentences.
         _ = write!(self, "{sentence}");
         self.out.room().put_all(b"\",").keep();
+    }
+
+    #[inline(always)]
+    fn normalized(&mut self, fields: Normalized<'_>) {
+        let (simd, texts) = (self.simd, fields.texts);
+        for piece in fields.pieces() {
+            let (json, len) = piece.json();
+            let room = self.out.room().put(json, len);
+            let Some(Range { start, end }) = fields.text_of(piece) else {
+                put_scalar(room, fields.value_of(piece)).keep();
+                continue;
+            };
+            match texts.as_bytes().get(start..start + CHUNK).and_then(<[u8]>::first_chunk) {
+                Some(bytes) if is_plain(simd, bytes, end - start) => {
+                    room.put(bytes, end - start).keep()
+                }
+                _ => {
+                    room.keep();
+                    self.aside(
+                        #[inline(always)]
+                        move |writer| writer.stretch(texts, start..end).keep(),
+                    );
+                }
+            }
+        }
     }
 
     #[inline(always)]

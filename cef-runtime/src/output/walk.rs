@@ -5,7 +5,6 @@
 
 use super::format::Plain;
 use super::log::{name, walk_log};
-use super::normalized::walk_normalized;
 use super::{Form, Format, Fragment, Name, Visitor};
 use crate::{EcsField, HeaderField, Message, Mode, Record, Text, Value, ecs};
 
@@ -72,7 +71,7 @@ impl Record<'_> {
     #[inline(always)]
     pub(super) fn walk_ecs(&self, format: &mut impl Format) -> bool {
         if let Some(normalizer) = self.normalizer {
-            rarely!(format, walk_normalized(format, normalizer.fields()));
+            rarely!(format, format.normalized(normalizer.fields()));
             return normalizer.fields().has_message();
         }
         let mut has_message = false;
@@ -114,7 +113,7 @@ impl Record<'_> {
             format.close_object();
         }
         if !self.table.labels.is_empty() {
-            rarely!(format, self.walk_labels(format));
+            rarely!(format, self.walk_labels(message, format));
         }
         if !self.table.notes.is_empty() {
             rarely!(format, self.walk_salvage(format));
@@ -202,10 +201,17 @@ impl Record<'_> {
     }
 
     #[inline(always)]
-    fn walk_labels(&self, format: &mut impl Format) {
+    fn walk_labels(&self, message: &Message<'_>, format: &mut impl Format) {
         format.open_object(name!("labels"));
-        for (label, value) in self.labels() {
-            format.value(Name(Form::Text(label)), value);
+        for &(label, named) in &self.table.labels {
+            let [label, named] =
+                [label, named].map(|index| &self.table.entries[usize::from(index)]);
+            if let (Some(label), Some(text)) = (label.plain_text(), named.plain_text()) {
+                let name = Name(Form::Text(Text::plain(message.text, label)));
+                format.value(name, Value::Text(Text::plain(message.text, text)));
+            } else {
+                format.value(Name(Form::Text(label.text(message))), named.value(message));
+            }
         }
         format.close_object();
     }

@@ -280,14 +280,17 @@ impl Ledger {
         let (mut kept, mut field, mut note) = (first, first, 0);
         while field < self.cuts.len() {
             let enclosure = if field < self.current() { next(self, field) } else { None };
-            let end = enclosure.map_or(field, |it| it.last);
-            self.enclosed_ends.extend(enclosure.map(|it| it.end as u32));
-            let inner = self.cuts[field..=end].iter().fold(0, |flags, cut| flags | cut.flags);
-            let flags = inner & !(SPACED | WIDE_SEPARATOR)
-                | self.cuts[field].flags & SPACED
-                | self.cuts[end].flags & WIDE_SEPARATOR
-                | enclosure.map_or(0, |it| if it.is_quoted { QUOTED } else { BRACKETED });
-            self.cuts[kept] = Cut { flags, ..self.cuts[field] };
+            let (mut cut, mut end) = (self.cuts[field], field);
+            if let Some(enclosure) = enclosure {
+                end = enclosure.last;
+                self.enclosed_ends.push(enclosure.end as u32);
+                let inner = self.cuts[field..=end].iter().fold(0, |flags, cut| flags | cut.flags);
+                cut.flags = inner & !(SPACED | WIDE_SEPARATOR)
+                    | cut.flags & SPACED
+                    | self.cuts[end].flags & WIDE_SEPARATOR
+                    | if enclosure.is_quoted { QUOTED } else { BRACKETED };
+            }
+            self.cuts[kept] = cut;
             // Notes about pairs are in the order of their fields.
             while let Some(Note { field: about, .. }) = self.notes.get_mut(note) {
                 match about {

@@ -32,6 +32,12 @@ impl Timestamp {
             Ok(after) => i64::try_from(after.as_millis()).unwrap_or(MAX),
             Err(before) => i64::try_from(before.duration().as_millis()).map_or(MIN, |ms| -ms),
         };
+        Self::clamped(millis)
+    }
+
+    /// The instant nearest to `millis` after the Unix epoch.
+    #[inline(always)]
+    pub(crate) fn clamped(millis: i64) -> Self {
         Self(millis.clamp(MIN, MAX))
     }
 

@@ -4,6 +4,7 @@ mod language;
 mod rules;
 mod samples;
 mod validity;
+mod warm;
 
 use std::collections::BTreeMap;
 use std::fs;
