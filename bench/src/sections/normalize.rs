@@ -2,7 +2,7 @@
 
 use cefship_support::table;
 
-use super::Section;
+use super::{Section, varied};
 use crate::Bench;
 use crate::launcher::{Feed, Process, race};
 
@@ -11,17 +11,23 @@ pub(super) const SECTION: Section =
 
 fn run(bench: &Bench) -> anyhow::Result<()> {
     let commands: [&[&str]; 3] = [&["decode"], &["decode", "--labels"], &["decode", "--normalize"]];
-    let processes = commands.map(|command| {
-        Process::new(&bench.cefship, &[command, &["--threads", "1"]].concat(), Feed::File)
-    });
-    let usages = race(processes, &bench.workload.path, bench.rounds)?;
-    let rows = commands.into_iter().zip(usages).map(|(command, usage)| {
-        [
-            command.join(" "),
-            format!("{:.3}", usage.cpu),
-            format!("{:.2}", usage.cpu / usages[0].cpu),
-        ]
-    });
-    table::print(["Command", "CPU seconds", "Times decode"], rows);
+    let inputs = [("usual", &bench.workload.path), ("no two alike", &varied::write_input(bench)?)];
+    let mut rows = Vec::new();
+    for (name, input) in inputs {
+        let processes = commands.map(|command| {
+            Process::new(&bench.cefship, &[command, &["--threads", "1"]].concat(), Feed::File)
+        });
+        let usages = race(processes, input, bench.rounds)?;
+        rows.extend(commands.into_iter().zip(usages).map(|(command, usage)| {
+            [
+                name.to_owned(),
+                command.join(" "),
+                format!("{:.3}", usage.cpu),
+                format!("{:.1}", usage.peak_mib),
+                format!("{:.2}", usage.cpu / usages[0].cpu),
+            ]
+        }));
+    }
+    table::print(["Keys", "Command", "CPU seconds", "Peak MiB", "Times decode"], rows);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! An input on which nothing that is learnt from one line's keys could help with another.
 
-use std::fs;
+use std::path::PathBuf;
+use std::{fs, io};
 
 use super::Section;
 use super::run::USUAL_PROCESSORS;
@@ -10,9 +11,7 @@ pub(super) const SECTION: Section =
     Section { name: "varied", title: "an input where no two lines have the same keys", run };
 
 fn run(bench: &Bench) -> anyhow::Result<()> {
-    let input = &bench.workload.scratch.path().join("varied.log");
-    let lines = bench.workload.lines().into_iter().enumerate();
-    fs::write(input, String::from_iter(lines.map(|(number, line)| with_own_key(line, number))))?;
+    let input = &write_input(bench)?;
     yardstick::compare(
         bench,
         input,
@@ -22,6 +21,13 @@ fn run(bench: &Bench) -> anyhow::Result<()> {
             ("Usual", &|it| jobs::file_to_console(it, input, USUAL_PROCESSORS)),
         ],
     )
+}
+
+pub(super) fn write_input(bench: &Bench) -> io::Result<PathBuf> {
+    let input = bench.workload.scratch.path().join("varied.log");
+    let lines = bench.workload.lines().into_iter().enumerate();
+    fs::write(&input, String::from_iter(lines.map(|(number, line)| with_own_key(line, number))))?;
+    Ok(input)
 }
 
 /// The new key comes first among the pairs, so that no two lines even begin with the same keys.
