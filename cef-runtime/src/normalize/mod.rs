@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! profiles/*.profile --xtask--> instructions --link--> steps --planner--> plan --apply--> values
-//! a user's text -----cef_profile-------^                                       --derive--^
+//! a user's text -----cef_profile-------^
 //! ```
 //!
 //! The usual mapping is itself a profile for every sender, so a vendor's profile overrides it in
@@ -15,7 +15,8 @@
 //! | Cache    | Its key                                     | What it spares                    |
 //! |----------|---------------------------------------------|-----------------------------------|
 //! | sequence | the keys                                    | the dictionary's lookups          |
-//! | shape    | a sequence, vendor, product and labels      | pairing labels, choosing profiles |
+//! | number   | the keys that a profile could read          | new shapes for other keys         |
+//! | shape    | a number, vendor, product and labels        | pairing labels, choosing profiles |
 //! | plan     | a shape, and which of its conditions hold   | running the profiles' steps       |
 //! | layout   | which fields have how many values           | the JSON between the values       |
 
