@@ -147,9 +147,9 @@ fn sign_entries(signer: &mut Signer<'_>, message: &Message<'_>, table: &Table) {
 impl<'a> Shape<'a> {
     #[inline(always)]
     pub(super) fn labels(&self) -> impl Iterator<Item = (u16, u16)> + use<'a> {
-        self.notes[..self.head.labels].iter().map(|note| match *note {
-            Note::Label(label, named) => (label, named),
-            Note::Question(..) => (0, 0),
+        self.notes[..self.head.labels].iter().map_while(|note| match *note {
+            Note::Label(label, named) => Some((label, named)),
+            Note::Question(..) => None,
         })
     }
 

@@ -192,7 +192,7 @@ impl<'a> Draft<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn has_more(&self, field: Field) -> bool {
+    fn has_more(&self, field: Field) -> bool {
         self.values.has_more.contains(field)
     }
 
