@@ -246,13 +246,6 @@ impl Application<'_, '_> {
                     bytes.len() == usize::from(len) && bytes.iter().all(u8::is_ascii_hexdigit);
                 return is_hash.then(|| Item::from(self.draft.lower_case(text)));
             }
-            // Mostly a host name, which is not worth a parser's time.
-            Kind::Ip
-                if !matches!(bytes.last(), Some(b'0'..=b'9'))
-                    && memchr::memchr(b':', bytes).is_none() =>
-            {
-                None
-            }
             Kind::Ip => return value::check_ip(bytes).ok().map(|()| Item::from(text)),
             Kind::Mac => return self.mac(value::parse_mac(bytes).ok()?),
             Kind::Integer => return integer().map(Item::from),

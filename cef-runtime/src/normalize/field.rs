@@ -10,7 +10,7 @@ pub(super) const LIMIT: usize = COUNT.next_power_of_two();
 const WORDS: usize = LIMIT / 64;
 
 /// A position in the schema, which is sorted by path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Field(pub(crate) u16);
 
 /// The field with this path. An unknown one does not compile.

@@ -24,7 +24,7 @@ impl<'a> Signer<'a> {
         Self { out: Appender::new(signature, first), padded }
     }
 
-    /// Adds a span of the line.
+    /// Adds a span of the line. The padding keeps each of its chunks within reach.
     #[inline(always)]
     pub(super) fn span(&mut self, Range { mut start, end }: Range<usize>) {
         while let Some(chunk) = self.padded.get(start..start + CHUNK).and_then(<[u8]>::first_chunk)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// Its start and its end are one word, so that a value is copied and passed in one piece.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Span(pub(super) u64);
 
 impl Span {

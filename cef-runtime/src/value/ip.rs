@@ -12,6 +12,10 @@ pub(crate) fn check_ip(text: &[u8]) -> Result<(), ValueError> {
 
 #[cold]
 fn check_any(text: &[u8]) -> Result<(), ValueError> {
+    // Mostly a host name, which is not worth a parser's time.
+    if !matches!(text.last(), Some(b'0'..=b'9')) && memchr::memchr(b':', text).is_none() {
+        return Err(ValueError::NotIp);
+    }
     let address = str::from_utf8(text).ok().and_then(|text| text.parse::<IpAddr>().ok());
     address.map(drop).ok_or(ValueError::NotIp)
 }
